@@ -11,7 +11,7 @@ from typing import NoReturn
 
 from unadapt.cli.signals import interrupt_on_signals
 from unadapt.errors import UnadaptError, one_line
-from unadapt.io.memory import share_one_heap
+from unadapt.io.memory import tune_heap
 from unadapt.options import Parser
 from unadapt.spelling import check_inputs
 from unadapt.version import __version__
@@ -136,7 +136,7 @@ def main(argv: Sequence[str | os.PathLike[str]] | None = None) -> int:
 def command() -> NoReturn:
     """The entry point of the process."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would slow the start
-    share_one_heap()
+    tune_heap()
     interrupt_on_signals()
     status = main()
     for stream in (sys.stdout, sys.stderr):

@@ -1,16 +1,22 @@
-"""Keeps the memory of a process with many threads low."""
+"""Sets up glibc's allocator for a process whose threads pass large buffers around."""
 
 import ctypes
 import platform
 
-M_ARENA_MAX = -8  # in glibc's malloc.h
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD, M_ARENA_MAX = -1, -3, -8  # in glibc's malloc.h
+# Above the text of a batch, so that the next batch reuses its pages. The system would have to clear new ones.
+MAX_REUSED_BYTES = 16 << 20
+MAX_SPARE_BYTES = 64 << 20
 
 
-def share_one_heap() -> None:
+def tune_heap() -> None:
     """For a process of our own, before it starts threads.
 
     glibc gives each thread a heap, and each keeps what it once needed: with 32 threads, twice the memory in all.
     Nearly all is allocated under the GIL, so one heap makes no thread wait.
     """
     if platform.libc_ver()[0] == "glibc":
-        ctypes.CDLL(None).mallopt(M_ARENA_MAX, 1)
+        set_option = ctypes.CDLL(None).mallopt
+        set_option(M_ARENA_MAX, 1)
+        set_option(M_MMAP_THRESHOLD, MAX_REUSED_BYTES)
+        set_option(M_TRIM_THRESHOLD, MAX_SPARE_BYTES)

@@ -108,6 +108,10 @@ class ReadSource:
             finally:
                 self._second_stage.release()
 
+    def is_being_read(self) -> bool:
+        """Whether `next_batch` would have to wait for another thread."""
+        return self._first_stage.locked()
+
     def _start_batch(self, feed: Feed) -> tuple[list[FileReader], Reads] | None:
         """Batches grow only beyond all that may be read ahead, so threads do not change where they end."""
         grows = self._batch_bytes == BATCH_BYTES and feed.started_bytes >= HEAD_START_BYTES

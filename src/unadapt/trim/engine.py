@@ -53,6 +53,7 @@ class _Engine:
         self.fault: BaseException | None = None
         self._room = threading.Semaphore(BATCHES_PER_THREAD * cores)
         self._lock = threading.Lock()
+        self._spare: deque[Batch] = deque()  # read, and waiting for a thread
         self._finished: dict[int, tuple[list[Task], list[Task]]] = {}
         self._after_turn: deque[list[Task]] = deque()
         self._turn = 0
@@ -64,10 +65,7 @@ class _Engine:
 
     def work(self, tally: Tally) -> None:
         try:
-            while self._room.acquire() and not self.fault:
-                if (batch := self._source.next_batch()) is None:
-                    self._room.release()
-                    return
+            while (batch := self._next_batch()) is not None:
                 after_turn: list[Task] = []
                 batch.tally, batch.after_turn = tally, after_turn
                 _apply(self._steps, batch)
@@ -76,6 +74,35 @@ class _Engine:
                 self._complete()
         except BaseException as error:
             self.stop(error)
+
+    def _next_batch(self) -> Batch | None:
+        """One batch is kept in reserve, so that a thread need not wait while another reads."""
+        has_ended = False
+        while not self.fault:
+            if not has_ended and self._should_read():
+                has_ended = not self._read()
+                continue
+            with self._lock:
+                if self._spare:
+                    return self._spare.popleft()
+            if has_ended:
+                break
+            self._room.acquire()
+            has_ended = not self._read()
+        return None
+
+    def _should_read(self) -> bool:
+        """Takes the room for a batch if one can be read at once, and none would be left in reserve."""
+        is_wanted = len(self._spare) < min(self._cores, 2) and not self._source.is_being_read()
+        return is_wanted and self._room.acquire(blocking=False)
+
+    def _read(self) -> bool:
+        """Adds a batch to the reserve, if there is one more. The caller has taken the room for it."""
+        if self.fault or (batch := self._source.next_batch()) is None:
+            self._room.release()
+            return False
+        self._spare.append(batch)
+        return True
 
     def _hand_in(self, number: int, in_order: list[Task], after_turn: list[Task]) -> None:
         """Whichever thread holds the batch whose turn it is does the ordered work, and that of those after it."""

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
 from unadapt.errors import UnadaptError, one_line
-from unadapt.io.memory import share_one_heap
+from unadapt.io.memory import tune_heap
 from unadapt.options import Parser, add_options, from_arguments, option
 from unadapt.project.logs import DONE_MARK, ERROR_MARK
 
@@ -46,7 +46,7 @@ def parse_job(kind: type[Job], words: Sequence[str]) -> Job:
 def run_job(kind: type[Job], work: Callable[[Job], object]) -> NoReturn:
     logging.basicConfig(format="unadapt: warning: %(message)s", handlers=[_LOG])
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that unfinished files go
-    share_one_heap()
+    tune_heap()
     gc.freeze()  # the modules hold no garbage, and need not be searched again and again
     try:
         work(parse_job(kind, sys.argv[1:]))

@@ -72,20 +72,24 @@ class Reservoir:
             return
         self._hold(drawn)
         if self._held > 2 * self._count or self._held_bytes > 2 * self._max_bytes:
-            lowest = self._lowest()
+            pooled, rows = self._lowest()
             self._pool, self._held, self._held_bytes = [], 0, 0
-            self._hold(lowest)
+            self._hold(pooled.take(np.sort(rows)))  # in the order of the text, which copies faster
 
     def sample(self) -> Batch | None:
         """In the order of the keys, or None if no read came."""
-        return Batch(self._lowest().mates) if self._pool else None
+        if not self._pool:
+            return None
+        pooled, rows = self._lowest()
+        return Batch(pooled.take(rows).mates)
 
     def _hold(self, drawn: Drawn) -> None:
         self._pool.append(drawn)
         self._held += len(drawn.keys)
         self._held_bytes += sum(len(reads.text) - PADDING for reads in drawn.mates)
 
-    def _lowest(self) -> Drawn:
+    def _lowest(self) -> tuple[Drawn, NDArray[np.intp]]:
+        """All that is held, and the rows to keep in the order of their keys."""
         keys = np.concatenate([part.keys for part in self._pool])
         by_mate = zip(*(part.mates for part in self._pool), strict=True)
         mates = [Reads.joined(parts) for parts in by_mate]
@@ -99,4 +103,4 @@ class Reservoir:
             # The pieces of a split read share a key, and some of them may be kept.
             above_kept = np.nextafter(keys[ascending[kept - 1]], 1)
             self.highest_key = float(max(keys[ascending[kept]], above_kept))
-        return Drawn(keys, mates).take(ascending[:kept])
+        return Drawn(keys, mates), ascending[:kept]

@@ -69,7 +69,7 @@ class AnchorSearch:
         for reads, numbers, leads, form in zip(
             mates, self._numbers, self._leads, forms, strict=True
         ):
-            anchored_at = np.where(form >= 0, lengths, -1)
+            anchored_at = lengths | form >> 31  # -1 without a form, faster than np.where
             if leads.any():
                 anchored_at = np.minimum(anchored_at + leads.take(form), reads.length)
             found.append((numbers.take(form), anchored_at))

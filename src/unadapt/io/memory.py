@@ -6,7 +6,7 @@ import platform
 
 M_TRIM_THRESHOLD, M_MMAP_THRESHOLD, M_ARENA_MAX = -1, -3, -8  # in glibc's malloc.h
 # Above the text of a batch, so that the next batch reuses its pages. The system would have to clear new ones.
-MAX_REUSED_BYTES = 16 << 20
+MAX_REUSED_BYTES = 6 << 20
 MAX_SPARE_BYTES = 64 << 20
 # Loading modules makes many objects and no garbage. At Python's 700, searching them takes a tenth of the start.
 OBJECTS_BETWEEN_COLLECTIONS = 10_000

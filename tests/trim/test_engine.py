@@ -1,16 +1,20 @@
 """Order, fates and faults among threads."""
 
+import random
 import time
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from simulator import write_fastq
 from unadapt.errors import DataError
 from unadapt.io.source import open_reads
 from unadapt.io.step import Step
+from unadapt.io.tally import Tally
 from unadapt.model.layout import Layout
-from unadapt.trim.engine import BATCHES_PER_THREAD, run_steps
+from unadapt.trim.engine import BATCHES_PER_THREAD, _Engine, run_steps
 from unadapt.trim.statistics import statistics
 
 
@@ -47,6 +51,43 @@ def test_ordered_work_keeps_the_order_and_few_batches_wait(source, cores):
     run_steps(source, [Call("dawdle", dawdle), WRITE], cores)
     assert [name for names in written for name in names] == [b"r%d note" % n for n in range(600)]
     assert max(waiting) < BATCHES_PER_THREAD * cores
+
+
+@pytest.mark.parametrize(("cores", "reserved"), [(1, False), (2, True)])
+def test_a_batch_is_read_ahead_only_if_another_thread_could_take_it(source, cores, reserved):
+    is_ahead = []
+
+    def look(batch):
+        is_ahead.append(source.records > batch.first_record + len(batch))
+
+    _Engine(source, [Call("look", look), WRITE], cores).work(Tally())  # the others never come
+    *before, last = is_ahead
+    assert set(before) == {reserved} and not last
+
+
+@settings(max_examples=30)
+@given(st.integers(2, 9), st.integers(0, 200), st.integers(0, 999))
+def test_no_batch_stays_in_reserve_however_reading_and_steps_are_delayed(
+    tmp_path_factory, cores, count, seed
+):
+    names = [b"r%d" % n for n in range(count)]
+    path = tmp_path_factory.mktemp("delays") / "r.fastq"
+    write_fastq(path, [(name, b"ACGT", b"IIII") for name in names])
+    delays, written = random.Random(seed), []
+
+    def dawdle():
+        time.sleep(delays.choice([0, 0, 0, 0.001, 0.004]))
+
+    def note(batch):
+        dawdle()
+        own = batch.mates[0].names()
+        batch.in_order.append(lambda: written.extend(own))
+
+    with open_reads([path], batch_bytes=150) as source:
+        replay = source._replayed
+        source._replayed = lambda: dawdle() or replay()  # under the reader's lock
+        run_steps(source, [Call("note", note), WRITE], cores)
+    assert written == names
 
 
 def test_every_read_and_base_is_accounted_for(source):

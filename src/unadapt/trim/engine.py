@@ -13,6 +13,7 @@ from unadapt.io.tally import Tally
 
 # Batches that may be under way per thread. The second lets a thread go on while a slower one finishes.
 BATCHES_PER_THREAD = 2
+RESERVED_BATCHES = 1  # of those. Without it, threads of unequal speed waited a tenth of their time
 # After a fault, a thread that waits on a stalled pipe is not waited for longer than this.
 SECONDS_TO_STOP = 2.0
 MAX_THREADS = 256  # more would only wait for the reader, and hold a batch each
@@ -46,14 +47,14 @@ def run_steps(source: ReadSource, steps: Sequence[Step], cores: int = 1) -> Tall
 
 
 class _Engine:
-    """Each thread takes a batch through all stages, so its text stays in that core's cache."""
+    """Each thread takes a batch through all stages, so its text stays in the processor's cache."""
 
     def __init__(self, source: ReadSource, steps: Sequence[Step], cores: int) -> None:
         self._source, self._steps, self._cores = source, steps, cores
         self.fault: BaseException | None = None
         self._room = threading.Semaphore(BATCHES_PER_THREAD * cores)
         self._lock = threading.Lock()
-        self._spare: deque[Batch] = deque()  # read, and waiting for a thread
+        self._reserve: deque[Batch] = deque()  # read, and waiting for a thread
         self._finished: dict[int, tuple[list[Task], list[Task]]] = {}
         self._after_turn: deque[list[Task]] = deque()
         self._turn = 0
@@ -76,32 +77,33 @@ class _Engine:
             self.stop(error)
 
     def _next_batch(self) -> Batch | None:
-        """One batch is kept in reserve, so that a thread need not wait while another reads."""
-        has_ended = False
+        """A thread that finds the reader free leaves a batch in reserve for one that finds it busy.
+
+        No batch stays there, since a thread waits or ends only after it has found the reserve empty.
+        """
+        has_more = True
         while not self.fault:
-            if not has_ended and self._should_read():
-                has_ended = not self._read()
-                continue
+            while has_more and self._may_read_ahead() and self._room.acquire(blocking=False):
+                has_more = self._read()
             with self._lock:
-                if self._spare:
-                    return self._spare.popleft()
-            if has_ended:
+                if self._reserve and not self.fault:
+                    return self._reserve.popleft()
+            if not has_more:
                 break
             self._room.acquire()
-            has_ended = not self._read()
+            has_more = self._read()
         return None
 
-    def _should_read(self) -> bool:
-        """Takes the room for a batch if one can be read at once, and none would be left in reserve."""
-        is_wanted = len(self._spare) < min(self._cores, 2) and not self._source.is_being_read()
-        return is_wanted and self._room.acquire(blocking=False)
+    def _may_read_ahead(self) -> bool:
+        is_short = self._cores > 1 and len(self._reserve) <= RESERVED_BATCHES
+        return is_short and not self._source.is_being_read()
 
     def _read(self) -> bool:
         """Adds a batch to the reserve, if there is one more. The caller has taken the room for it."""
         if self.fault or (batch := self._source.next_batch()) is None:
             self._room.release()
             return False
-        self._spare.append(batch)
+        self._reserve.append(batch)
         return True
 
     def _hand_in(self, number: int, in_order: list[Task], after_turn: list[Task]) -> None:

@@ -4,7 +4,10 @@
 
 TARGET ALWAYS_INLINE void AT_WIDTH(encode)(Read *read, int quality_base) {
     const Lanes unknown = SPLAT(FILTER_N), good = SPLAT(smaller(quality_base + GOOD_QUALITY - 1, 127));
-    int8_t *const codes = read->codes, *const symbols = read->symbols, *const losses = read->losses;
+    int8_t *const codes = read->codes, *const symbols = read->symbols;
+#ifndef LOOK_UP
+    int8_t *const losses = read->losses;
+#endif
     const uint8_t *const bases = read->bases, *const qualities = read->qualities;
     const int32_t length = read->length;
     for (int32_t at = 0; at < length; at += LANES) {

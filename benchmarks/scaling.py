@@ -2,7 +2,6 @@
 
 import argparse
 import contextlib
-import importlib.util
 import tempfile
 import time
 from collections import Counter
@@ -12,7 +11,6 @@ from typing import Any
 from unittest import mock
 
 import pysam
-from isal import igzip
 
 from benchmarks.measure import (
     CASES,
@@ -116,20 +114,6 @@ def predicted_speedup(fractions: dict[str, float], cores: int) -> float:
     return 1 / max(1 / cores, reader, *fractions.values())
 
 
-def rapidgzip_cost(path: Path) -> float:
-    """Its CPU time on two threads, as a multiple of ISA-L's."""
-    import rapidgzip
-
-    def cpu_seconds(file: Any) -> float:
-        start, buffer = time.process_time(), bytearray(BATCH_BYTES)
-        with file:
-            while file.readinto(buffer):
-                pass
-        return time.process_time() - start
-
-    return cpu_seconds(rapidgzip.open(str(path), CORES)) / cpu_seconds(igzip.open(path))
-
-
 def inputs_of(case: str, sizes: Sequence[int], folder: Path) -> list[list[Path]]:
     """A few reads, and then the library so many times."""
     library = CASES[{BAM: "long", BGZF: "single"}.get(case, case)]()
@@ -166,7 +150,7 @@ def main() -> None:
     )
     parser.add_argument("--stages-only", action="store_true", help="needs no idle machine")
     arguments = parser.parse_args()
-    growth, serial, costs = [], [], []
+    growth, serial = [], []
     for case in arguments.cases:
         with tempfile.TemporaryDirectory() as scratch:
             sizes = [arguments.copies, 5 * arguments.copies]
@@ -174,8 +158,6 @@ def main() -> None:
             fractions = serial_fractions(large, is_plain_gzip=case in CASES)
             speedups = [f"{predicted_speedup(fractions, cores):.1f}" for cores in PREDICTED_CORES]
             serial.append([case, *(f"{part:.0%}" for part in fractions.values()), *speedups])
-            if case in CASES and importlib.util.find_spec("rapidgzip"):
-                costs.append([case, f"{rapidgzip_cost(small[0]):.1f}"])
             if not arguments.stages_only:
                 runs = [trim(inputs, CORES) for inputs in (tiny, small, large)]
                 shown = [f"{run.seconds:.2f} s, {run.megabytes:.0f} MB" for run in runs]
@@ -188,8 +170,6 @@ def main() -> None:
         ["", *SERIAL, *(f"predicted speed-up on {cores} cores" for cores in PREDICTED_CORES)],
         serial,
     )
-    if costs:
-        print_table(["", "rapidgzip's CPU time over ISA-L's"], costs)
 
 
 if __name__ == "__main__":

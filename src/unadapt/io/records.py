@@ -101,6 +101,19 @@ class Reads:
             quality_base=parts[0].quality_base,
         )
 
+    @classmethod
+    def gathered(cls, parts: Sequence["Reads"], rows: NDArray[np.int64]) -> "Reads":
+        """Some reads of `parts` in a text of their own, with their cuts. `rows` count on through all parts."""
+        first_rows = np.cumsum([0, *map(len, parts[:-1])])
+        part_numbers = np.searchsorted(first_rows, rows, "right") - 1
+        text, columns = copy_records(parts, part_numbers, rows - first_rows[part_numbers], PADDING)
+        return cls(
+            text,
+            **dict(zip(COLUMNS, columns, strict=True)),
+            has_qualities=parts[0].has_qualities,
+            quality_base=parts[0].quality_base,
+        )
+
     def __len__(self) -> int:
         return len(self.length)
 
@@ -116,13 +129,7 @@ class Reads:
 
     def compacted(self, rows: NDArray[np.int64] | None = None) -> "Reads":
         """The reads, or some, in a text of their own, so that their batch's can be freed. Their cuts stay."""
-        text, columns = copy_records(self, np.arange(len(self)) if rows is None else rows, PADDING)
-        return Reads(
-            text,
-            **dict(zip(COLUMNS, columns, strict=True)),
-            has_qualities=self.has_qualities,
-            quality_base=self.quality_base,
-        )
+        return Reads.gathered([self], np.arange(len(self)) if rows is None else rows)
 
     def kept_length(self) -> Ints:
         return self.end - self.start

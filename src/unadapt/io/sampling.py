@@ -48,8 +48,12 @@ class Drawn:
     keys: Keys
     mates: list[Reads]
 
-    def take(self, rows: NDArray[np.intp]) -> "Drawn":
-        return Drawn(self.keys[rows], [reads.compacted(rows) for reads in self.mates])
+    def sizes(self) -> NDArray[np.int64]:
+        """The bytes of each read or pair."""
+        sizes = np.zeros(len(self.keys), np.int64)
+        for reads in self.mates:
+            sizes += reads.name_length + 2 * reads.length
+        return sizes
 
 
 class Reservoir:
@@ -64,7 +68,9 @@ class Reservoir:
     def draw(self, keys: Keys, mates: list[Reads]) -> Drawn | None:
         """The reads that may be kept, for `add`. Any thread may call it."""
         rows = np.flatnonzero(keys < self.highest_key)
-        return Drawn(keys, mates).take(rows) if len(rows) else None
+        if not len(rows):
+            return None
+        return Drawn(keys[rows], [reads.compacted(rows) for reads in mates])
 
     def add(self, drawn: Drawn | None) -> None:
         """For one thread at a time."""
@@ -72,35 +78,37 @@ class Reservoir:
             return
         self._hold(drawn)
         if self._held > 2 * self._count or self._held_bytes > 2 * self._max_bytes:
-            pooled, rows = self._lowest()
+            kept = self._gathered(np.sort(self._lowest()))  # in the text's order, which is faster
             self._pool, self._held, self._held_bytes = [], 0, 0
-            self._hold(pooled.take(np.sort(rows)))  # in the order of the text, which copies faster
+            self._hold(kept)
 
     def sample(self) -> Batch | None:
         """In the order of the keys, or None if no read came."""
-        if not self._pool:
-            return None
-        pooled, rows = self._lowest()
-        return Batch(pooled.take(rows).mates)
+        return Batch(self._gathered(self._lowest()).mates) if self._pool else None
 
     def _hold(self, drawn: Drawn) -> None:
         self._pool.append(drawn)
         self._held += len(drawn.keys)
         self._held_bytes += sum(len(reads.text) - PADDING for reads in drawn.mates)
 
-    def _lowest(self) -> tuple[Drawn, NDArray[np.intp]]:
-        """All that is held, and the rows to keep in the order of their keys."""
-        keys = np.concatenate([part.keys for part in self._pool])
+    def _keys(self) -> Keys:
+        return np.concatenate([part.keys for part in self._pool])
+
+    def _gathered(self, rows: NDArray[np.intp]) -> Drawn:
         by_mate = zip(*(part.mates for part in self._pool), strict=True)
-        mates = [Reads.joined(parts) for parts in by_mate]
+        return Drawn(self._keys()[rows], [Reads.gathered(parts, rows) for parts in by_mate])
+
+    def _lowest(self) -> NDArray[np.intp]:
+        """The rows of the pool to keep, in the order of their keys."""
+        keys = self._keys()
         ascending = np.argsort(keys, kind="stable")
         # Some were drawn by a stale bound.
         ascending = ascending[keys[ascending] < self.highest_key]
-        sizes = np.sum([reads.name_length + 2 * reads.length for reads in mates], axis=0)
+        sizes = np.concatenate([part.sizes() for part in self._pool])
         fitting = int(np.searchsorted(np.cumsum(sizes[ascending]), self._max_bytes, "right"))
         kept = min(self._count, max(1, fitting))
         if kept < len(ascending):
             # The pieces of a split read share a key, and some of them may be kept.
             above_kept = np.nextafter(keys[ascending[kept - 1]], 1)
             self.highest_key = float(max(keys[ascending[kept]], above_kept))
-        return Drawn(keys, mates), ascending[:kept]
+        return ascending[:kept]

@@ -217,20 +217,16 @@ class Monitor:
         return round(stop - 1 - min(max(changed_fraction, 0), 1) * (stop - 1 - start))
 
     def _reads_of(self, blocks: list[int]) -> Batch:
-        parts = []
-        for raw in self._held:
-            is_wanted = np.isin(np.arange(raw.first_record, raw.stop) // self._block_size, blocks)
-            if is_wanted.any():
-                indexes = ((text, index.compress(is_wanted, axis=1)) for text, index in raw.mates)
-                parts.append(
-                    [
-                        Reads.from_index(
-                            text, index, self._has_qualities, self._quality_base
-                        ).compacted()
-                        for text, index in indexes
-                    ]
-                )
-        return Batch([Reads.joined(mate) for mate in zip(*parts, strict=True)])
+        records = np.concatenate([np.arange(raw.first_record, raw.stop) for raw in self._held])
+        rows = np.flatnonzero(np.isin(records // self._block_size, blocks))
+        mates = []
+        for held in zip(*(raw.mates for raw in self._held), strict=True):
+            parts = [
+                Reads.from_index(text, index, self._has_qualities, self._quality_base)
+                for text, index in held
+            ]
+            mates.append(Reads.gathered(parts, rows))
+        return Batch(mates)
 
 
 class _Watch(Step):

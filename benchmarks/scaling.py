@@ -26,7 +26,7 @@ from benchmarks.measure import (
 from benchmarks.speed import BAM, repeated_bam
 from simulator import write_fastq
 from unadapt.cli.main import main as unadapt
-from unadapt.io import bgzf, packing
+from unadapt.io import bgzf, gunzip, packing
 from unadapt.io.formats.bam import reading
 from unadapt.io.limits import BATCH_BYTES
 from unadapt.io.outputs import OutputFile
@@ -44,7 +44,7 @@ STAGES: list[tuple[Any, str, str]] = [
     (packing.Bgzf, "pack", "shared compression"),
     (bgzf, "_inflated", "shared compression"),
     (reading, "_converted", "shared"),
-    (bgzf.GzipStream, "readinto", "inflating plain gzip"),
+    (gunzip.GzipStream, "readinto", "inflating plain gzip"),
     (ReadSource, "next_batch", "indexing"),
     (engine._Engine, "_hand_in", "ordered work"),
     # Threads write at their own offsets, but most file systems let only one at a time copy into a file.
@@ -79,7 +79,7 @@ def stage_clock(is_plain_gzip: bool) -> Iterator[Counter[str]]:
 
     with contextlib.ExitStack() as patches:
         for owner, name, stage in STAGES:
-            if is_plain_gzip or owner is not bgzf.GzipStream:
+            if is_plain_gzip or owner is not gunzip.GzipStream:
                 function = clocked(getattr(owner, name), stage, owner is run)
                 patches.enter_context(mock.patch.object(owner, name, function))
         yield seconds

@@ -33,6 +33,12 @@ def in_small_batches(paths, batch_bytes, interleaved=False):
     return open_reads(paths, interleaved, 33, batch_bytes)
 
 
+@pytest.fixture(autouse=True, params=["best", "avx2"])
+def inflater(request, monkeypatch):
+    """Without AVX-512, gzip goes to ISA-L."""
+    monkeypatch.setenv("UNADAPT_SIMD", request.param)
+
+
 def names(source):
     return [
         name

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from unadapt.errors import DataError, UsageError
-from unadapt.io.bgzf import READ_BYTES
 from unadapt.io.compression import decompressed
+from unadapt.io.limits import READ_BYTES
 from unadapt.io.records import Flags
 from unadapt.io.source import StrPath
 from unadapt.model.dna import PLAIN_BASES

@@ -1,13 +1,13 @@
-"""gzip, and BGZF: gzip in blocks of 64 kB that state their own size, so that threads can share the inflating."""
+"""BGZF: gzip in blocks of 64 kB that state their own size, so that threads can share the inflating."""
 
 import functools
-import io
 import struct
 from collections.abc import Callable, Iterator
-from typing import Any
 
 from isal import isal_zlib
 
+from unadapt.io.gunzip import GzipStream
+from unadapt.io.limits import READ_BYTES
 from unadapt.io.read_ahead import ReadAhead
 from unadapt.io.streams import Held, Peeked, Stream
 
@@ -19,7 +19,6 @@ END_MARKER = BLOCK_START + bytes.fromhex("1b0003000000000000000000")
 HEADER_BYTES, TRAILER_BYTES = 18, 8
 MAX_BLOCK_BYTES = 1 << 16
 
-READ_BYTES = 1 << 18  # each refill takes the GIL, so they should be few
 BLOCKS_PER_JOB = 16
 JOBS_AHEAD = 16
 
@@ -31,25 +30,6 @@ def is_block(data: Data) -> bool:
         and data[:4] == BLOCK_START[:4]
         and data[10:16] == BLOCK_START[10:16]
     )
-
-
-class GzipStream:
-    """Any gzip members, inflated by the thread that reads."""
-
-    def __init__(self, packed: io.RawIOBase | Data) -> None:
-        # The public IGzipFile wraps this reader, and copies every byte once more.
-        self._reader = isal_zlib._GzipReader(packed, READ_BYTES)  # type: ignore[arg-type]
-        self._fault: Exception | None = None
-
-    def readinto(self, buffer: memoryview, /) -> int:
-        if self._fault:
-            raise self._fault
-        before = self._reader.tell()
-        try:
-            return self._reader.readinto(buffer)
-        except Exception as fault:
-            self._fault = fault  # what came before it shows how far the file is sound
-            return (self._reader.tell() - before) or self.readinto(buffer)
 
 
 class BgzfStream:
@@ -109,17 +89,17 @@ def _whole_blocks(data: memoryview) -> tuple[int, list[int]]:
 
 def _inflated(blocks: memoryview, size: int) -> Held:
     # The byte to spare leads on to the last checksum.
-    text = Held.read(GzipStream(blocks), size + 1)
+    text = Held.read(GzipStream(Held(blocks)), size + 1)
     if len(text.data) > size:
         return Held(fault=ValueError("a block holds more than it states"))
     return text
 
 
-class _Chain(io.RawIOBase):
+class _Chain:
     def __init__(self, *streams: Stream) -> None:
         self._streams = streams
 
-    def readinto(self, buffer: Any, /) -> int:
+    def readinto(self, buffer: memoryview, /) -> int:
         return next(filter(None, (stream.readinto(buffer) for stream in self._streams)), 0)
 
 

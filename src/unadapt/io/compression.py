@@ -5,7 +5,9 @@ from collections.abc import Callable
 from types import ModuleType
 from typing import Any
 
-from unadapt.io.bgzf import READ_BYTES, BgzfStream, GzipStream, is_block
+from unadapt.io.bgzf import BgzfStream, is_block
+from unadapt.io.gunzip import GzipStream
+from unadapt.io.limits import READ_BYTES
 from unadapt.io.streams import Peeked, Stream
 
 MAX_LAYERS = 2  # downloads are sometimes compressed a second time

@@ -14,3 +14,4 @@ HEAD_START_BYTES = 96 << 20
 LONGEST_READ = 32_000_000
 # A header may carry per-base tags, such as modification calls, of a few bytes a base.
 LONGEST_NAME = 32_000_000
+READ_BYTES = 1 << 18  # of compressed input at once. Each read takes the GIL, so they should be few.

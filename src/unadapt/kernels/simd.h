@@ -10,6 +10,9 @@ enum { SIMD_PORTABLE, SIMD_AVX2, SIMD_AVX512 };
 #define HAVE_X86 1
 #define TARGET_AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt")))
 #define TARGET_AVX512 __attribute__((target("avx2,bmi,bmi2,popcnt,avx512f,avx512bw,avx512vl,avx512dq")))
+/* AVX-512 as it has been since Ice Lake and Zen 4. */
+#define TARGET_VBMI2 \
+    __attribute__((target("avx2,bmi,bmi2,popcnt,avx512f,avx512bw,avx512vl,avx512dq,avx512vbmi,avx512vbmi2,gfni,vpclmulqdq")))
 /* The instance of a function for one instruction set. */
 #define AT_LEVEL(level, name) \
     ((level) == SIMD_AVX512 ? name##_avx512 : (level) == SIMD_AVX2 ? name##_avx2 : name##_portable)

@@ -1,12 +1,13 @@
-"""CPU time of the installed libraries for reading gzip, as a multiple of ISA-L's."""
+"""CPU time of our kernel and of the installed libraries for reading gzip, as a multiple of ISA-L's."""
 
 import argparse
+import contextlib
 import importlib
 import importlib.util
 import statistics
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from isal import igzip
 
 from benchmarks.measure import CASES, CORES, print_table
 from unadapt.io.limits import BATCH_BYTES
+from unadapt.kernels.inflate import inflater
 
 COPIES = 4  # of each library, so that rapidgzip has several chunks for each thread
 GZIP_LEVEL = 6
@@ -25,7 +27,7 @@ Inflate = Callable[[Path], object]
 
 def streaming(open_file: Callable[[str], Any]) -> Inflate:
     def inflate(path: Path) -> None:
-        buffer = bytearray(BATCH_BYTES)
+        buffer = memoryview(bytearray(BATCH_BYTES))
         with open_file(str(path)) as file:
             while file.readinto(buffer):
                 pass
@@ -33,11 +35,16 @@ def streaming(open_file: Callable[[str], Any]) -> Inflate:
     return inflate
 
 
+@contextlib.contextmanager
+def open_with_kernel(path: str) -> Iterator[inflater.Inflater]:
+    with Path(path).open("rb", buffering=0) as file:
+        yield inflater.Inflater(file)
+
+
 def installed() -> dict[str, Inflate]:
     """libdeflate cannot stream, and so holds the whole file and its text."""
-    rivals: dict[str, Inflate] = {
-        "libdeflate": lambda path: deflate.gzip_decompress(path.read_bytes())
-    }
+    rivals = {"unadapt": streaming(open_with_kernel)} if inflater.is_supported() else {}
+    rivals["libdeflate"] = lambda path: deflate.gzip_decompress(path.read_bytes())
     if importlib.util.find_spec("zlib_ng"):
         rivals["zlib-ng"] = streaming(importlib.import_module("zlib_ng.gzip_ng").open)
     if importlib.util.find_spec("rapidgzip"):

@@ -1,4 +1,4 @@
-"""Inflates gzip: with our kernel on the processors that it is faster on, and with ISA-L on the others."""
+"""Inflates gzip: with our kernel where the processor has its instructions, and else with ISA-L."""
 
 import io
 from typing import Any

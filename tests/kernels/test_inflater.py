@@ -82,6 +82,24 @@ def test_a_lane_has_room_for_a_token_in_every_bit():
     assert by_kernel(framed("0" + block + "0" + block + "1" + block, text)) == (text, None)
 
 
+@pytest.mark.parametrize("matches", [0, 100_000])
+def test_codes_that_promise_literals_may_give_none(matches):
+    """Lanes then store three empty tokens for each match, and for each false end in the stored block."""
+    lengths = {ord("A"): 1, ord("C"): 2, ord("G"): 4, 257: 4, deflate.END_OF_BLOCK: 3}
+    code, text = codes(lengths), b""
+    header = "0" + number(2, 2) + deflate.described(random.Random(1), lengths, {0: 1})
+    bits = ""
+    for literals in (600_000, 600_000, 1):
+        bits += header + code[ord("A")] * literals + (code[257] + "0") * matches
+        bits += code[deflate.END_OF_BLOCK]
+        text += b"A" * (literals + 3 * matches)
+    ends = code[deflate.END_OF_BLOCK] * 160_000
+    stored = int(ends[::-1], 2).to_bytes(60_000, "little")
+    bits += "1" + "0" * (2 + -(len(bits) + 3) % 8)
+    bits += number(len(stored), 16) + number(len(stored) ^ 0xFFFF, 16) + ends
+    assert by_kernel(framed(bits, text + stored)) == (text + stored, None)
+
+
 def test_the_checksum_is_right_at_every_size():
     text = random.Random(2).randbytes(1100)
     for size in range(len(text)):

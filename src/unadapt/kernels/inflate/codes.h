@@ -41,6 +41,7 @@ typedef struct {
     uint16_t literals_end[SYMBOLS], to_literal_rank[SYMBOLS], to_rank[SYMBOLS];
     uint32_t last[MAX_CODE_BITS + 1]; /* the last 16 bits that start with a code no longer, twice for broadcasting */
     Meanings ranked;
+    unsigned literal_share; /* of the 16-bit numbers, how many start with a literal's code */
 } Code;
 
 typedef struct {
@@ -93,6 +94,7 @@ TARGET_VBMI2 static int make_code(Code *code, const uint8_t *lengths, int count,
     __m512i others = _mm512_maskz_loadu_epi8(((uint64_t)1 << count) - 1, lengths);
     uint8_t ranked[SYMBOLS + 64] = {0};
     unsigned next = 0, literal_count = 0, other_count = 0, covered = 0;
+    code->literal_share = 0;
     for (int length = 1; length <= MAX_CODE_BITS; length++) {
         next *= 2;
         code->to_literal_rank[length] = literal_count - next;
@@ -100,6 +102,7 @@ TARGET_VBMI2 static int make_code(Code *code, const uint8_t *lengths, int count,
             const unsigned added =
                 rank_symbols(_mm512_loadu_si512(literal_lengths + first), length, first, literals + literal_count);
             literal_count += added, next += added;
+            code->literal_share += added << (16 - length);
         }
         code->literals_end[length] = next;
         code->to_rank[length] = other_count - next;

@@ -91,8 +91,7 @@ TARGET_VBMI2 static Status inflate_coded(Deflate *stream) {
     const Token stop = *span->next++;
     if (stop.size != END_OF_BLOCK) return stop.source ? BAD_DISTANCE : BAD_SYMBOL;
     unsigned unused = 0;
-    for (const Span *rest = span; rest < round->spans + round->span_count; rest++)
-        for (const Token *token = rest->next; token < rest->end; token++) unused += token->bits;
+    for (const Span *rest = span; rest < round->spans + round->span_count; rest++) unused += bits_of(rest);
     stream->at -= unused;
     stream->last_block_bits[1] = stream->last_block_bits[0];
     stream->last_block_bits[0] = stream->block_bits - unused;

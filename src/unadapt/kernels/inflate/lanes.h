@@ -16,8 +16,8 @@ enum {
     HELD_BITS = 16 * HELD_WORDS - 7, /* at least, since a lane may stand inside a byte */
     GROUP = HELD_WORDS / 2,          /* tokens that a lane decodes from them, and stores at once */
     MAX_GOAL = 8192,
-    /* One for each bit, and a last group. The odd size keeps the lanes from sharing sets of the cache. */
-    LANE_TOKENS = MAX_GOAL + 80,
+    /* A group takes at least 3 bits. The rest is for a last group, and keeps lanes from sharing sets of the cache. */
+    LANE_TOKENS = MAX_GOAL / 3 * GROUP + 88,
 };
 
 typedef __m512i Words;
@@ -121,6 +121,17 @@ TARGET_VBMI2 ALWAYS_INLINE Words take_tokens(const Codes *codes, Words held[HELD
     return size;
 }
 
+/* As `take_tokens`, at a third of the cost. A lane whose next token is no literal gets an empty one, and stays. */
+TARGET_VBMI2 ALWAYS_INLINE Words take_literals(const Codes *codes, Words held[HELD_WORDS], Words *source, Words *bits) {
+    Words value;
+    const Words length = find_codes(&codes->sizes, held[0], &value);
+    const __mmask32 is_literal = _mm512_cmplt_epu16_mask(value, look_up(codes->sizes.literals_end, length));
+    *source = _mm512_add_epi16(value, look_up(codes->sizes.to_literal_rank, length));
+    *bits = _mm512_maskz_mov_epi16(is_literal, length);
+    drop_bits(held, *bits);
+    return _mm512_maskz_set1_epi16(is_literal, LITERAL);
+}
+
 TARGET_VBMI2 ALWAYS_INLINE void store_group(Token (*tokens)[LANE_TOKENS], int stored, Words fields[2 * GROUP]) {
     transpose(fields);
     EACH(i, 8) {
@@ -131,10 +142,14 @@ TARGET_VBMI2 ALWAYS_INLINE void store_group(Token (*tokens)[LANE_TOKENS], int st
     }
 }
 
+/* With more than three literals in four tokens, it pays to try only for literals in most of a group. */
+ALWAYS_INLINE int is_mostly_literals(const Codes *codes) { return codes->sizes.literal_share > 3 << 14; }
+
 /* Decodes until each lane's bit, counted from its first byte, has reached its goal. Returns where the lanes stand.
  * A lane whose held bits run out fills its group with empty tokens. `tokens` may be NULL. */
 TARGET_VBMI2 ALWAYS_INLINE Words advance_lanes(const Codes *codes, const uint8_t *input, Words first_bytes, Words at,
-                                               Words goal, Token (*tokens)[LANE_TOKENS], uint16_t *counts) {
+                                               Words goal, Token (*tokens)[LANE_TOKENS], uint16_t *counts,
+                                               int expects_literals) {
     Words count = _mm512_setzero_si512();
     __mmask32 is_live;
     for (int stored = 0; (is_live = _mm512_cmplt_epu16_mask(at, goal)); stored += GROUP) {
@@ -145,8 +160,12 @@ TARGET_VBMI2 ALWAYS_INLINE Words advance_lanes(const Codes *codes, const uint8_t
         drop_bits(held, _mm512_and_si512(at, all_of(7)));
         EACH(i, GROUP) {
             Words bits;
-            const Words size = take_tokens(codes, held, &fields[2 * i + 1], &bits), next = _mm512_add_epi16(at, bits);
-            if (i >= 2) is_live = _mm512_mask_cmple_epu16_mask(is_live, next, held_end); /* two always fit */
+            const Words size = expects_literals && i < GROUP - 1
+                                   ? take_literals(codes, held, &fields[2 * i + 1], &bits)
+                                   : take_tokens(codes, held, &fields[2 * i + 1], &bits);
+            const Words next = _mm512_add_epi16(at, bits);
+            /* Two tokens always fit, and so do three literals and a token. */
+            if (i >= 2 && !expects_literals) is_live = _mm512_mask_cmple_epu16_mask(is_live, next, held_end);
             at = _mm512_mask_mov_epi16(at, is_live, next);
             fields[2 * i] = _mm512_maskz_add_epi16(is_live, size, _mm512_slli_epi16(bits, SIZE_BITS));
         }

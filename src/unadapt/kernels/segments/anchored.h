@@ -14,6 +14,7 @@ enum {
     SHIFT = -40, /* the oligo lacks its first bases, or has more */
     DELETION = -50,
     INSERTION = -65,
+    CHEAPEST_ERROR = MISMATCH - MATCH > DELETION ? MISMATCH - MATCH : DELETION,
     MAX_LOST = 40,
     MAX_DRIFT = 8,       /* bases that shifts and insertions may add */
     SEED = 6,            /* bases */
@@ -68,8 +69,9 @@ static inline int32_t lower(int32_t a, int32_t b) { return a < b ? a : b; }
 static inline int32_t barcode_score(int32_t length, int32_t mismatches) {
     return length * MATCH + mismatches * (MISMATCH - MATCH);
 }
+/* Only the places that the read shows can score. */
 static inline int32_t reachable(const Work *work, int32_t remaining, int32_t at) {
-    return lower(remaining, MATCH * higher(work->shown - at, 0));
+    return lower(remaining, MATCH * higher(work->shown - higher(at, 0), 0));
 }
 static inline void offer(Work *work, int16_t *origins, int32_t at, int32_t score, int32_t origin) {
     if (at <= work->last && score > work->current[at]) work->current[at] = score, origins[at] = (int16_t)origin;
@@ -102,10 +104,20 @@ static inline void take_step(const PatternSet *set, const Pattern *pattern, cons
     }
 }
 
+/* Whether a read that lacks the pattern's first `lost` bases would have a mismatch in the constant ones after them. */
+static inline int differs_after_loss(const PatternStep *steps, int32_t step_count, const Work *work, int32_t lost) {
+    if (lost >= step_count || steps[lost - 1].shortest != lost || steps[lost - 1].longest != lost) return 0;
+    for (int32_t at = 0; at < work->shown && lost + at < step_count && steps[lost + at].kind == BASE; at++)
+        if (work->codes[at] != CODE_N && work->codes[at] != steps[lost + at].code) return 1;
+    return 0;
+}
+
 /* The best score and where the pattern then ends, or DEAD unless the score exceeds `bar`. */
 static int32_t align(const PatternSet *set, const Pattern *pattern, Work *work, int32_t bar, int32_t *end) {
-    const int may_shift = SHIFT + pattern->perfect > bar;
-    int32_t first = may_shift ? -pattern->max_lost : 0, last = may_shift ? pattern->max_added : 0, shortest = 0;
+    const int32_t shifted = SHIFT + reachable(work, pattern->perfect, 0);
+    int32_t first = shifted > bar ? -pattern->max_lost : 0, last = shifted > bar ? pattern->max_added : 0, shortest = 0;
+    if (shifted + CHEAPEST_ERROR <= bar)
+        while (first && differs_after_loss(set->steps + pattern->first_step, pattern->step_count, work, -first)) first++;
     for (int32_t at = first; at <= last; at++) work->current[at] = at ? SHIFT : 0;
     for (int32_t n = 0; n < pattern->step_count; n++) {
         const PatternStep *step = set->steps + pattern->first_step + n;

@@ -23,6 +23,9 @@ enum { SIMD_PORTABLE, SIMD_AVX2, SIMD_AVX512 };
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
+/* For loops that pass over a batch's text. It outgrows a core's own caches, and the processor fetches too little ahead. */
+ALWAYS_INLINE void fetch_ahead(const void *text) { __builtin_prefetch((const char *)text + 2048); }
+
 /* The best level of this processor, lowered by UNADAPT_SIMD=portable or avx2. Call it with the GIL held. */
 static inline int simd_level(void) {
     int level = SIMD_PORTABLE;

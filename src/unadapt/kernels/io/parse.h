@@ -46,6 +46,7 @@ ALWAYS_INLINE uint8_t *scan_portable(uint8_t *from, uint8_t lowest, int ascii) {
 TARGET_AVX2 static inline uint8_t *scan_avx2(uint8_t *from, uint8_t lowest, int ascii) {
     const __m256i low = _mm256_set1_epi8(lowest), span = _mm256_set1_epi8((ascii ? '~' : 255) - lowest);
     for (;; from += 32) {
+        fetch_ahead(from);
         __m256i above = _mm256_sub_epi8(_mm256_loadu_si256((const __m256i *)from), low);
         uint32_t stops = ~(uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_min_epu8(above, span), above));
         if (stops) return from + __builtin_ctz(stops);
@@ -55,6 +56,7 @@ TARGET_AVX2 static inline uint8_t *scan_avx2(uint8_t *from, uint8_t lowest, int 
 TARGET_AVX512 static inline uint8_t *scan_avx512(uint8_t *from, uint8_t lowest, int ascii) {
     const __m512i low = _mm512_set1_epi8(lowest), span = _mm512_set1_epi8((ascii ? '~' : 255) - lowest);
     for (;; from += 64) {
+        fetch_ahead(from);
         uint64_t stops = _mm512_cmpgt_epu8_mask(_mm512_sub_epi8(_mm512_loadu_si512(from), low), span);
         if (stops) return from + __builtin_ctzll(stops);
     }

@@ -9,14 +9,22 @@ from unadapt.kernels.view cimport CODE_PAST_END, View, base_code, view
 import numpy as np
 
 
+cdef extern from "simd.h" nogil:
+    void fetch_ahead(const void *text)
+
+
 cdef enum:
     BLOCK = 64  # copies run on to a multiple of this, which the text's padding allows
 
 
 cdef inline uint8_t *copy_blocks(uint8_t *to, const uint8_t *source, Py_ssize_t size) noexcept nogil:
     cdef Py_ssize_t done = BLOCK
+    fetch_ahead(source)
+    fetch_ahead(to)
     memcpy(to, source, BLOCK)
     while done < size:
+        fetch_ahead(source + done)
+        fetch_ahead(to + done)
         memcpy(to + done, source + done, BLOCK)
         done += BLOCK
     return to + size

@@ -52,6 +52,7 @@ ALWAYS_INLINE BaseTotals total_in_lanes(const View *reads, int words, uint64_t *
         const uint8_t *bases = reads->text + reads->bases_at[row], *qualities = reads->text + reads->qualities_at[row];
         hashes[row] = mixed(hashes[row], bases + reads->start[row], reads->end[row] - reads->start[row], words);
         for (ptrdiff_t at = reads->start[row], end = reads->end[row]; at < end; at += LANES) {
+            fetch_ahead(bases + at), fetch_ahead(qualities + at);
             const uint8_t *inside = LANES_INSIDE + (end - at < LANES ? LANES - (end - at) : 0);
             for (int lane = 0; lane < LANES; lane++) {
                 const uint8_t letter = bases[at + lane] | 0x20, quality = qualities[at + lane];
@@ -71,17 +72,42 @@ ALWAYS_INLINE BaseTotals total_in_lanes(const View *reads, int words, uint64_t *
     return totals;
 }
 
-/* Time goes to waiting for the text, so AVX-512 gains nothing. */
 #if HAVE_X86
 TARGET_AVX2 static BaseTotals total_avx2(const View *reads, int words, uint64_t *hashes) {
     return total_in_lanes(reads, words, hashes);
+}
+
+TARGET_AVX512 ALWAYS_INLINE uint64_t equal_to(__m512i letters, uint8_t ignored_bits, uint8_t letter) {
+    return _mm512_cmpeq_epi8_mask(letters | _mm512_set1_epi8(0x20 | ignored_bits), _mm512_set1_epi8(letter));
+}
+
+TARGET_AVX512 static BaseTotals total_avx512(const View *reads, int words, uint64_t *hashes) {
+    BaseTotals totals = {0};
+    const __m512i q20 = _mm512_set1_epi8(reads->quality_base + 20), q30 = _mm512_set1_epi8(reads->quality_base + 30);
+    for (ptrdiff_t row = 0; row < reads->count; row++) {
+        const uint8_t *bases = reads->text + reads->bases_at[row], *qualities = reads->text + reads->qualities_at[row];
+        hashes[row] = mixed(hashes[row], bases + reads->start[row], reads->end[row] - reads->start[row], words);
+        for (ptrdiff_t at = reads->start[row], end = reads->end[row]; at < end; at += 64) {
+            fetch_ahead(bases + at), fetch_ahead(qualities + at);
+            const __mmask64 inside = _bzhi_u64(-1, end - at < 64 ? end - at : 64);
+            const __m512i letters = _mm512_maskz_loadu_epi8(inside, bases + at);
+            const __m512i quality = _mm512_maskz_loadu_epi8(inside, qualities + at);
+            const uint64_t gc = equal_to(letters, 4, 'g');
+            totals.gc += __builtin_popcountll(gc);
+            totals.called += __builtin_popcountll(gc | equal_to(letters, 0, 'a') | equal_to(letters, 1, 'u'));
+            totals.q20 += __builtin_popcountll(_mm512_cmpge_epu8_mask(quality, q20));
+            totals.q30 += __builtin_popcountll(_mm512_cmpge_epu8_mask(quality, q30));
+        }
+    }
+    return totals;
 }
 #endif
 
 /* Also mixes the first `words` * 8 kept bases of each read into its entry of `hashes`, while they are at hand. */
 static BaseTotals total_bases(const View *reads, int words, uint64_t *hashes, int level) {
 #if HAVE_X86
-    if (level >= SIMD_AVX2) return total_avx2(reads, words, hashes);
+    if (level == SIMD_AVX512) return total_avx512(reads, words, hashes);
+    if (level == SIMD_AVX2) return total_avx2(reads, words, hashes);
 #endif
     return total_in_lanes(reads, words, hashes);
 }

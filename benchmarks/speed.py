@@ -5,7 +5,8 @@ import array
 import random
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 import pysam
@@ -53,8 +54,13 @@ def htslib_floor(path: Path) -> float:
         return time.perf_counter() - start
 
 
-def race(library: Library, inputs: Sequence[Path], rounds: int) -> dict[str, Run]:
-    """The fastest run of each tool. They take turns, so that a slow spell of the machine hits all alike."""
+def race(
+    library: Library, inputs: Sequence[Path], rounds: int, floor: Callable[[], float] | None
+) -> tuple[dict[str, Run], float]:
+    """The fastest run of each tool, and the seconds of the floor, or without one of unadapt.
+
+    All take turns, so that a slow spell of the machine hits them alike.
+    """
     trim = [*UNADAPT, "trim", "-j", CORES, *output_flags(inputs), *inputs]
     peers = {} if inputs[0].suffix == ".bam" else peer_commands(library, inputs)
     entrants = {
@@ -65,11 +71,13 @@ def race(library: Library, inputs: Sequence[Path], rounds: int) -> dict[str, Run
         "portable": (trim, {"UNADAPT_SIMD": "portable"}),
         **{name: (command, {}) for name, command in peers.items()},
     }
-    turns = [
-        {name: timed(command, **env) for name, (command, env) in entrants.items()}
-        for _ in range(rounds)
-    ]
-    return {name: min(turn[name] for turn in turns) for name in entrants}
+    floors, turns = [], []
+    for _ in range(rounds):
+        if floor:
+            floors.append(floor())
+        turns.append({name: timed(command, **env) for name, (command, env) in entrants.items()})
+    runs = {name: min(turn[name] for turn in turns) for name in entrants}
+    return runs, min(floors, default=runs["unadapt"].seconds)
 
 
 def measure(case: str, copies: int, rounds: int, plain: bool) -> tuple[dict[str, Run], float]:
@@ -78,12 +86,9 @@ def measure(case: str, copies: int, rounds: int, plain: bool) -> tuple[dict[str,
     with tempfile.TemporaryDirectory() as folder:
         if case == BAM:
             path = repeated_bam(library, copies, Path(folder))
-            return race(library, [path], rounds), min(htslib_floor(path) for _ in range(rounds))
+            return race(library, [path], rounds, partial(htslib_floor, path))
         inputs = repeated(library, copies, Path(folder), compress=not plain)
-        runs = race(library, inputs, rounds)
-        if plain:
-            return runs, runs["unadapt"].seconds
-        return runs, min(gzip_floor(inputs) for _ in range(rounds))
+        return race(library, inputs, rounds, None if plain else partial(gzip_floor, inputs))
 
 
 def main() -> None:

@@ -98,6 +98,13 @@ def coded_block(rng: random.Random, count: int, text: bytearray) -> str:
     return header + tokens(rng, sizes, distances, count, text)
 
 
+def stored_block(data: bytes, at: int) -> str:
+    """Its type starts at bit `at` of the stream, and its size at the next whole byte."""
+    kind = number(0, 2) + "0" * (-(at + 2) % 8)
+    sizes = number(len(data), 16) + number(len(data) ^ 0xFFFF, 16)
+    return kind + sizes + number(int.from_bytes(data, "little"), 8 * len(data))
+
+
 def header(rng: random.Random) -> bytes:
     flags = rng.choice([0, rng.randrange(32)])
     data = b"\x1f\x8b\x08" + bytes([flags]) + rng.randbytes(6)
@@ -123,9 +130,7 @@ def member(rng: random.Random, most_tokens: int) -> tuple[bytes, bytes]:
             bits += coded_block(rng, count, text)
         else:
             stored = rng.randbytes(min(count, 0xFFFF))
-            bits += "0" * (2 + -(len(bits) + 2) % 8)
-            bits += number(len(stored), 16) + number(len(stored) ^ 0xFFFF, 16)
-            bits += number(int.from_bytes(stored, "little"), 8 * len(stored))
+            bits += stored_block(stored, len(bits))
             text += stored
     return framed(bits, bytes(text), header(rng)), bytes(text)
 

@@ -95,8 +95,8 @@ def test_codes_that_promise_literals_may_give_none(matches):
         text += b"A" * (literals + 3 * matches)
     ends = code[deflate.END_OF_BLOCK] * 160_000
     stored = int(ends[::-1], 2).to_bytes(60_000, "little")
-    bits += "1" + "0" * (2 + -(len(bits) + 3) % 8)
-    bits += number(len(stored), 16) + number(len(stored) ^ 0xFFFF, 16) + ends
+    bits += "1"
+    bits += deflate.stored_block(stored, len(bits))
     assert by_kernel(framed(bits, text + stored)) == (text + stored, None)
 
 

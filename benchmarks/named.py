@@ -70,11 +70,12 @@ def race(case: str, copies: int, rounds: int) -> tuple[Sequence[object], bool]:
             (folder / tool).mkdir()
             files = [word for flag, name in outputs for word in (flag, folder / tool / name)]
             commands[tool] = [*start, "-j", CORES, *flags, *files, *inputs]
-        turns = [
-            {tool: timed(command) for tool, command in commands.items()} for _ in range(rounds)
-        ]
+        floors, turns = [], []
+        for _ in range(rounds):
+            floors.append(gzip_floor(inputs))
+            turns.append({tool: timed(command) for tool, command in commands.items()})
         ours, theirs = (min(turn[tool] for turn in turns) for tool in TOOLS)
-        floor = min(gzip_floor(inputs) for _ in range(rounds))
+        floor = min(floors)
         same = digests(folder / "unadapt") == digests(folder / "Cutadapt")
     speedup = theirs.seconds / ours.seconds
     figures = (floor, ours.seconds, theirs.seconds, speedup, theirs.cpu_seconds / ours.cpu_seconds)
